@@ -6,7 +6,6 @@ triangular. What is left is a small system on the hubs alone (a Schur complement
 The factors of a database's great loop are kept, since they serve every demand and outlast any edit of the foreground.
 """
 
-import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -14,6 +13,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
+from xxhash import xxh3_128_digest
 
 from .._arrays import Bools, Floats, Ints
 from .._recent import Recent
@@ -110,7 +110,7 @@ def _kept_factors(uses: Any) -> "_Factors":
 
 
 def _digest(*arrays: Any) -> tuple[object, ...]:
-    return tuple((array.shape, array.dtype, hashlib.sha256(array.tobytes()).digest()) for array in arrays)
+    return tuple((array.shape, array.dtype, xxh3_128_digest(array.tobytes())) for array in arrays)
 
 
 @contextmanager

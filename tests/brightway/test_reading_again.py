@@ -5,25 +5,21 @@ import os
 import pickle
 import shutil
 import sqlite3
-import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
-from types import SimpleNamespace
 
 import bw2data as bd
 import pytest
 from bw2data.parameters import ProjectParameter
-from hypothesis import given
-from hypothesis import strategies as st
 from inventories import BRIGHTWAY2, buys, by_year, emits, exchange, write, write_biosphere
 from processes import python
 
 import bw_timecarbon as tc
 from bw_timecarbon._recent import Recent, forget_all
 from bw_timecarbon.brightway import compat
-from bw_timecarbon.brightway.reading import blocks
+from bw_timecarbon.brightway.reading import blocks, pages
 from bw_timecarbon.brightway.reading.documents import Documents
 from bw_timecarbon.brightway.reading.stored import telling_ids
 
@@ -57,14 +53,7 @@ def check(expected, **options):
 
 
 @pytest.fixture
-def trusting(monkeypatch):
-    """Blocks of a few rows, and a file that counts as settled at once, so that all that can be kept is."""
-    monkeypatch.setattr(blocks, "_ROWS", 3)
-    monkeypatch.setattr(blocks, "_SETTLED", 0)
-
-
-@pytest.fixture
-def read(project, trusting):
+def read(project):
     build()
     assert seen()[0] == AT_FIRST
 
@@ -169,11 +158,14 @@ def test_a_declared_flow_counts_only_while_it_is_declared(read, tmp_path):
 
 def test_an_edit_within_one_tick_of_the_clock(project, monkeypatch):
     build()
-    now, path, stat = time.time(), file(), Path.stat
-    frozen = {name: getattr(path.stat(), name) for name in dir(path.stat()) if name.startswith("st_")}
-    frozen |= {"st_mtime": now, "st_ctime": now}
-    monkeypatch.setattr(blocks, "time", SimpleNamespace(time=lambda: now + 1.9))
-    monkeypatch.setattr(Path, "stat", lambda one, **kw: SimpleNamespace(**frozen) if one == path else stat(one, **kw))
+    before, reading = file().stat(), pages._reading
+
+    @contextmanager
+    def with_frozen_times(path):
+        with reading(path) as (read, _):
+            yield read, before
+
+    monkeypatch.setattr(pages, "_reading", with_frozen_times)
     assert seen()[0] == AT_FIRST
     replace_bytes(b"remark", b"timing")
     check({0: 1, 17: 6, 15: 8})
@@ -290,7 +282,7 @@ def test_another_data_folder(read, project, tmp_path):
     check(AT_FIRST)
 
 
-def test_activity_browsers_backend(project, trusting):
+def test_activity_browsers_backend(project):
     package = pytest.importorskip("bw_functional", reason="bw_functional comes with Activity Browser")
     write_biosphere()
     database = package.FunctionalSQLiteDatabase("front")
@@ -312,16 +304,19 @@ def test_activity_browsers_backend(project, trusting):
 
 
 def test_only_what_has_changed_is_read_again(read, monkeypatch):
-    unpacked, hashed = [], []
-    unpack, digest = compat.processed_entries, blocks.Scan._hashed
+    unpacked, asked = [], []
+    unpack, select = compat.processed_entries, blocks.Block.select
     monkeypatch.setattr(compat, "processed_entries", lambda file: unpacked.append(file) or unpack(file))
-    monkeypatch.setattr(blocks.Scan, "_hashed", lambda *given: hashed.append(given) or digest(*given))
+    monkeypatch.setattr(
+        blocks.Block, "select", lambda block, *given: asked.append(block.table) or select(block, *given)
+    )
     tc.calculate({MILL: 1})
     assert not unpacked
-    assert not hashed
+    assert not asked
     save(link(HOUSE, "mill"), amount=1)
     tc.calculate({HOUSE: 1})
     assert len(unpacked) == 1
+    assert set(asked) == {"exchangedataset"}
 
 
 def test_an_exchange_with_a_pedigree_alone_is_not_unpickled(read):
@@ -339,42 +334,6 @@ def test_threads_share_what_is_kept_and_leave_no_file_open(read):
         compat.lci.db.close()
         opened = {one.resolve() for one in Path("/proc/self/fd").iterdir()}
         assert not opened & {file().resolve(), compat.arrays_path("back").resolve()}
-
-
-ROW = st.tuples(st.integers(-5, 25), st.none() | st.tuples(st.binary(max_size=3), st.sampled_from("ab")))
-
-
-@pytest.mark.parametrize("joins_bytes", [True, False], ids=["SQLite", "old SQLite"])
-def test_a_scan_equals_a_query_after_any_edits(tmp_path, monkeypatch, joins_bytes):
-    monkeypatch.setattr(blocks, "_ROWS", 3)
-    monkeypatch.setattr(blocks, "_joins_bytes", lambda _: joins_bytes)
-    documents, scan = Documents(str(tmp_path / "rows.db")), blocks.Scan("rows", ["kind"])
-
-    def rows_of(block):
-        rows = block.select("id, data, kind")
-        assert all(data in block.joined["data"] for _, data, _ in rows)
-        return rows
-
-    @given(st.lists(ROW, max_size=6))
-    def after(edits):
-        for number, row in edits:
-            connection.execute("DELETE FROM rows WHERE id = ?", [number])
-            if row:
-                connection.execute("INSERT INTO rows VALUES (?, ?, ?)", [number, *row])
-        assert scan(documents, None, rows_of) == connection.execute("SELECT * FROM rows ORDER BY id").fetchall()
-
-    with closing(sqlite3.connect(documents.path, isolation_level=None)) as connection:
-        connection.execute("PRAGMA synchronous = OFF")
-        connection.execute("CREATE TABLE rows (id INTEGER PRIMARY KEY, data BLOB, kind TEXT)")
-        after()
-
-
-@given(st.text("abx", max_size=12))
-def test_a_word_is_found_wherever_it_stands(text):
-    words, block = ["abab", "aaxba", "xxxx"], blocks.Block(None, "", 0, 0, {"data": text.encode()})
-    assert block.words_among(words) == [word for word in words if word in text]
-    for word in words:
-        assert word in block._replace(joined={"data": (text + word).encode()}).words_among(words)
 
 
 def test_what_is_kept_is_bounded():

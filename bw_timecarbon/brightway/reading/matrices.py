@@ -1,6 +1,5 @@
 """The exchanges of some databases as arrays, with exactly the amounts that bw2calc uses."""
 
-import hashlib
 import io
 import warnings
 import zipfile
@@ -13,6 +12,7 @@ import numpy as np
 import pandas as pd
 from bw2data.errors import BW2Exception
 from scipy import sparse
+from xxhash import xxh3_128_digest
 
 from ..._arrays import Bools, Floats, Ints
 from ..._recent import Recent
@@ -128,7 +128,7 @@ def _processed(name: str) -> list[_Coded] | None:
     try:
         path = compat.arrays_path(name)
         content = path.read_bytes()
-        digest = hashlib.sha256(content).digest()
+        digest = xxh3_128_digest(content)
         return _ARRAYS.get(path, digest, lambda: list(map(_coded, compat.processed_entries(io.BytesIO(content)))))
     except (OSError, EOFError, ValueError, KeyError, zipfile.BadZipFile):
         return None

@@ -50,7 +50,7 @@ class Listing(NamedTuple):
     marked: dict[Key, bytes]
 
 
-_TABLE = Scan[_Rows]("activitydataset", _COLUMNS)
+_TABLE = Scan[_Rows]("activitydataset")
 _GASES = Recent[tuple[list[dict[str, Any]], dict[int, Flow]]](room=4)
 
 
@@ -77,11 +77,11 @@ def _read(functional: list[str], block: Block) -> list[_Rows]:
         rows = block.select("database, code, data", condition, values)
         return {(database, code): blob for database, code, blob in rows}
 
-    marked = blobs(*holding(["carbon_"])) if block.words_among(["carbon_"]) else {}
+    marked = blobs(*holding(["carbon_"])) if b"carbon_" in block.joined("data")[0] else {}
     is_product = f"{among('database', functional)} AND instr(data, ?)"
     of_process = blobs(is_product, [*functional, b"processor"]) if functional else {}
     columns = list(zip(*block.select(", ".join(["id", *_COLUMNS])), strict=True))
-    return [_Rows(columns, marked, {key: _product(blob) for key, blob in of_process.items()})]
+    return [_Rows(columns, marked, {key: _product(blob) for key, blob in of_process.items()})] if columns else []
 
 
 def _product(blob: bytes) -> _Product | str:

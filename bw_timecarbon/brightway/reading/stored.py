@@ -15,7 +15,7 @@ from ...inventory import texts
 from ...inventory.datasets import KEYS
 from ...inventory.network import PRODUCTION, SUBSTITUTION, TECHNOSPHERE, Key, Stored
 from .. import compat
-from .blocks import Block, Scan
+from .blocks import Block, Scan, words_among
 from .documents import Documents, among, document, holding
 
 UNDO_KEY = "timecarbon_undo"
@@ -47,7 +47,7 @@ class Edge(NamedTuple):
         return bool(self.data.get("functional")) and self.kind in (PRODUCTION, TECHNOSPHERE)
 
 
-_TELLING = Scan[int]("exchangedataset", ["type"])
+_TELLING = Scan[int]("exchangedataset")
 _EDGES = Recent[dict[Any, Edge]](room=2)
 
 
@@ -57,9 +57,10 @@ def telling_ids(documents: Documents) -> list[int]:
 
     def read(block: Block) -> list[int]:
         # SQLite is slow to find a word, so it looks only for those that are there.
-        present = block.words_among([*_TELLING_WORDS, "functional"])
+        all_data, all_types = block.joined("data", "type")
+        present = words_among([*_TELLING_WORDS, "functional"], all_data)
         words, has_functional = [word for word in present if word in _TELLING_WORDS], "functional" in present
-        types = [name for name in substitutions if name.encode() in block.joined["type"]]
+        types = [name for name in substitutions if name.encode() in all_types]
         if not (present or types):
             return []
         has_word, values = holding(words)
