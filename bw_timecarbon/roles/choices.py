@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import cache
 from typing import NamedTuple
 
 from .._modules import BEYOND_BOUNDARY, module_name
@@ -73,8 +72,8 @@ class Chooser:
         self._structure, self._marking, self._parameters, self._life = reader.structure, marking, parameters, life
         self._start_year = start
         self._reader = reader
-        self._delay = cache(self._delay_of)
-        self._is_delayed_inside = cache(self._has_delay_inside)
+        self._delays: dict[int, float] = {}
+        self._delayed_inside: dict[tuple[int, bool, int], bool] = {}
 
     def choices(self) -> Iterator[Choice]:
         structure = self._structure
@@ -187,8 +186,8 @@ class Chooser:
 
     def _marks(self, line: Line, key: str) -> list[int]:
         """Those of the line, if each of its exchanges has one."""
-        marks = self._marking.chosen[key][list(line.exchanges)]
-        return marks.tolist() if marks.all() else []
+        marks = list(map(self._marking.chosen[key].item, line.exchanges))
+        return marks if all(marks) else []
 
     def _given_module(self, line: Line) -> str | None:
         marks = self._marks(line, "module")
@@ -210,13 +209,20 @@ class Chooser:
     def _is_pulse(self, line: Line) -> bool:
         return single_times(self._profile(self._marks(line, "timing")[-1])) is not None
 
-    def _delay_of(self, mark: int) -> float:
-        profile = self._profile(mark)
-        pulses = single_times(profile)
-        year = float(pulses[0].max()) if pulses else profile.mean
-        return max(year - self._start_year * profile.absolute, 0.0)
+    def _delay(self, mark: int) -> float:
+        if mark not in self._delays:
+            profile = self._profile(mark)
+            pulses = single_times(profile)
+            year = float(pulses[0].max()) if pulses else profile.mean
+            self._delays[mark] = max(year - self._start_year * profile.absolute, 0.0)
+        return self._delays[mark]
 
-    def _has_delay_inside(self, node: int, is_part: bool, tiers: int = _TIERS_OF_TREATMENT) -> bool:
+    def _is_delayed_inside(self, node: int, is_part: bool, tiers: int = _TIERS_OF_TREATMENT) -> bool:
+        if (node, is_part, tiers) not in self._delayed_inside:
+            self._delayed_inside[node, is_part, tiers] = self._has_delay_inside(node, is_part, tiers)
+        return self._delayed_inside[node, is_part, tiers]
+
+    def _has_delay_inside(self, node: int, is_part: bool, tiers: int) -> bool:
         """Whether the user has delayed something in a part, or on the way of a waste to its treatment."""
         structure = self._structure
         for line in structure.lines(node):

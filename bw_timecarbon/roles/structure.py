@@ -47,6 +47,7 @@ class Line(NamedTuple):
 class Structure:
     def __init__(self, network: Network, demand: Mapping[int, float]) -> None:
         self.network, self.demand = network, demand
+        self._own_databases = {network.nodes.database[root] for root in demand}
         self._lines: dict[int, list[Line]] = {}
         self._runs: dict[int, dict[int, float]] = {}
         self._natures: dict[int, tuple[Nature, str]] = {}
@@ -112,13 +113,17 @@ class Structure:
         if line.kind == BIOSPHERE:
             return Nature.GAS, "its type"
         if line.input not in self._natures:
-            found = nature_of(self.network, line.input)
-            if found[0] is Nature.PRODUCT and self._only_releases(line.input):
-                found = Nature.WASTE, "its supply chain, which releases biogenic carbon"
-            elif found[1] == BY_NAME and not self.is_dataset(line.input) and self._is_built_of_materials(line.input):
-                found = Nature.PRODUCT, "what it buys"  # such as "concrete, with its disposal"
-            self._natures[line.input] = found
+            self._natures[line.input] = self._read_nature(line.input)
         return self._natures[line.input]
+
+    def _read_nature(self, node: int) -> tuple[Nature, str]:
+        nature, sign = nature_of(self.network, node)
+        if nature is Nature.PRODUCT:
+            if self._only_releases(node):
+                return Nature.WASTE, "its supply chain, which releases biogenic carbon"
+        elif sign == BY_NAME and not self.is_dataset(node) and self._is_built_of_materials(node):
+            return Nature.PRODUCT, "what it buys"  # such as "concrete, with its disposal"
+        return nature, sign
 
     def _is_built_of_materials(self, node: int) -> bool:
         """Whether the materials that it buys weigh at least half as much as its waste."""
@@ -171,8 +176,7 @@ class Structure:
 
     def is_own(self, node: int) -> bool:
         """Whether it lies in the building's database."""
-        database = self.network.nodes.database
-        return any(database[node] == database[root] for root in self.demand)
+        return self.network.nodes.database[node] in self._own_databases
 
     def is_bulk(self, node: int) -> bool:
         return bool(self.size(node, "kilogram") or self.size(node, "cubic meter"))
@@ -183,23 +187,22 @@ class Structure:
         return self._walked(self.demand)
 
     def _walked(self, roots: Iterable[int]) -> list[int]:
-        finished: dict[int, None] = {}
-        entered = set[int]()
-
-        def enter(node: int, depth: int) -> None:
-            entered.add(node)
-            inputs = [line.input for line in self.lines(node)]
-            behind = [line.input for one in inputs if self.is_own(one) for line in self.lines(one)]
-            self.network.nodes.units(inputs + behind)  # in one reading
-            for line in self.lines(node):
-                if line.input not in entered and depth < _MAX_DEPTH and self._is_part(line):
-                    enter(line.input, depth + 1)
-            finished[node] = None
-
+        entered, finished = set[int](), list[int]()
         for root in roots:
             if root not in entered:
-                enter(root, 0)
-        return list(finished)[::-1]
+                finished += self._enter(root, 0, entered)
+        return finished[::-1]
+
+    def _enter(self, node: int, depth: int, entered: set[int]) -> Iterator[int]:
+        """The parts of a node that have not been entered yet, and then the node itself."""
+        entered.add(node)
+        inputs = [line.input for line in self.lines(node)]
+        behind = [line.input for one in inputs if self.is_own(one) for line in self.lines(one)]
+        self.network.nodes.units(inputs + behind)  # in one reading
+        for line in self.lines(node):
+            if line.input not in entered and depth < _MAX_DEPTH and self._is_part(line):
+                yield from self._enter(line.input, depth + 1, entered)
+        yield node
 
     @cached_property
     def _places(self) -> dict[int, int]:
