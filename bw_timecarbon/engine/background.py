@@ -1,14 +1,25 @@
 """The background: everything else. Its untimed supply chains act at once, so it is solved once, without time."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Floats, Ints
+from .._arrays import Bools, Floats, Ints
+from .._recent import Recent
 from .links import Links, distinct
-from .solver import Solver, blocks
+from .solver import Solver, blocks, digest_of
+
+_SOLVERS = Recent[Solver](room=2)
+
+
+class _Plain(NamedTuple):
+    """The links that pass a demand on at once."""
+
+    consumer: Ints
+    target: Ints
+    amount: Floats
 
 
 class Background:
@@ -18,18 +29,24 @@ class Background:
     Whatever a `previous` background has solved is taken over where it still holds.
     """
 
-    def __init__(self, links: Links, bought: Ints, previous: "Background | None" = None) -> None:
-        plain = links.plain
-        self._plain, ends = links[plain], links[~plain]
+    def __init__(self, links: Links, own: Bools, bought: Ints, previous: "Background | None" = None) -> None:
+        """It is made of its `own` among the links."""
+        is_plain = links.plain
+        plain, ends = np.flatnonzero(own & is_plain), links[own & ~is_plain]
+        self._plain = _Plain(links.consumer[plain], links.target[plain], links.amount[plain])
         first, channel = distinct(ends.target, ends.timing, ends.module)
         self.channels = ends[first]
         self.entries = np.union1d(bought, ends.target[ends.target >= 0])
-        is_member = np.bincount(np.concatenate([self.entries, self._plain.target, links.consumer])) > 0
+        listed = self.entries, self._plain.target, self._plain.consumer, ends.consumer
+        is_member = np.zeros(max(activities.max(initial=-1) for activities in listed) + 1, dtype=bool)
+        for activities in listed:
+            is_member[activities] = True
         self.members, self._positions = np.flatnonzero(is_member), np.cumsum(is_member) - 1
         self.feeds = sparse.csc_matrix(
             (ends.amount, (self.position(ends.consumer), channel)), shape=(len(self.members), len(first))
         )
-        if previous and self._same_matrix(previous):
+        self._matrix_digest = digest_of(self.members, *self._plain)
+        if previous and self._matrix_digest == previous._matrix_digest:
             if "solver" in previous.__dict__:
                 self.solver = previous.solver
             if self._same_questions(previous):
@@ -48,6 +65,10 @@ class Background:
 
     @cached_property
     def solver(self) -> Solver:
+        """An edit of the foreground's amounts leaves the matrix as it was, so the last call's solver serves again."""
+        return _SOLVERS.get(self._matrix_digest, len(self.members), self._new_solver)
+
+    def _new_solver(self) -> Solver:
         plain, size = self._plain, len(self.members)
         uses = plain.amount, (self.position(plain.target), self.position(plain.consumer))
         return Solver(sparse.csr_matrix(uses, shape=(size, size)), self.members)
@@ -69,12 +90,6 @@ class Background:
             for block in blocks(len(self.entries), len(self.members)):
                 response[block] = (self.feeds.T @ self.supply(units[:, block].toarray())).T
         return response
-
-    def _same_matrix(self, other: "Background") -> bool:
-        return np.array_equal(self.members, other.members) and all(
-            np.array_equal(getattr(self._plain, name), getattr(other._plain, name))
-            for name in ("amount", "consumer", "target")
-        )
 
     def _same_questions(self, other: "Background") -> bool:
         same_entries = np.array_equal(self.entries, other.entries)

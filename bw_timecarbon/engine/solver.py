@@ -89,7 +89,7 @@ class Solver:
             if not transposed:
                 return factors.solve(demand, transposed)
             # What a unit of each activity emits is the same question for every demand.
-            return _PER_UNIT.get(_digest(demand), factors.identity, lambda: factors.solve(demand, transposed))
+            return _PER_UNIT.get(digest_of(demand), factors.identity, lambda: factors.solve(demand, transposed))
 
 
 def _behind_largest_loop(uses: Any) -> Bools:
@@ -106,11 +106,11 @@ def _behind_largest_loop(uses: Any) -> Bools:
 
 def _kept_factors(uses: Any) -> "_Factors":
     """They are found by the matrix's own numbers, so no edit can make them stale."""
-    return _FACTORS.get(_digest(uses.indptr, uses.indices, uses.data), uses.shape, lambda: _Factors(uses))
+    return _FACTORS.get(digest_of(uses.indptr, uses.indices, uses.data), uses.shape, lambda: _Factors(uses))
 
 
-def _digest(*arrays: Any) -> tuple[object, ...]:
-    return tuple((array.shape, array.dtype, xxh3_128_digest(array.tobytes())) for array in arrays)
+def digest_of(*arrays: Any) -> tuple[object, ...]:
+    return tuple((array.shape, array.dtype, xxh3_128_digest(array.ravel().data)) for array in arrays)
 
 
 @contextmanager

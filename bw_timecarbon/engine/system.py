@@ -42,7 +42,7 @@ class System:
         self.walk = self.labelled(np.full(len(self.foreground), NO_LABEL))
         wanted_too = np.array([one for one in asked if not self.in_foreground[one]], dtype=np.int64)
         bought = np.append(self.walk.target[self.walk.target >= 0], wanted_too)
-        self.background: Background = Background(links[~in_front], bought, previous.background if previous else None)
+        self.background: Background = Background(links, ~in_front, bought, previous.background if previous else None)
 
     def labelled(self, labels: Ints) -> Walk:
         """A walk that keeps apart what passes through the foreground's links with different labels."""

@@ -55,7 +55,7 @@ class Worths:
 
     def __init__(self, links: Links, timings: Sequence[Timing], grid: Grid, apart: int | None) -> None:
         self._timings, self._grid, self._apart = timings, grid, apart
-        self._background = background = Background(links, np.zeros(0, dtype=np.int64))
+        self._background = background = Background(links, np.ones(len(links), dtype=bool), np.zeros(0, dtype=np.int64))
         channels = background.channels
         self._onward, self._ends = np.flatnonzero(channels.target >= 0), np.flatnonzero(channels.target < 0)
         self._within = [False, True] if (channels.module == apart).any() else [False]

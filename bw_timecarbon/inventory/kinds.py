@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._arrays import Bools, Floats, Ints
-from .network import BIOSPHERE, Network
+from .network import Network
 from .patterns import matching_nodes
 from .rules import Pattern
 from .words import Words
@@ -63,10 +63,10 @@ def landfill_gas(network: Network) -> Bools:
     return found
 
 
-def most_buried(network: Network) -> Floats:
+def most_buried(network: Network, of_landfills: Bools) -> Floats:
     """For each landfill of bio-based waste, the most kg C that one unit of its waste can hold. Elsewhere 0."""
-    gas = landfill_gas(network) & network.by_flow(lambda flow: flow.origin == "biogenic")
-    landfills = np.unique(network.consumer[gas & (network.kind == BIOSPHERE)])
+    gas = of_landfills & network.by_flow(lambda flow: flow.origin == "biogenic")
+    landfills = np.unique(network.consumer[gas])
     carbon = np.zeros(len(network.nodes))
     carbon[landfills] = _MOST_CARBON * matching_nodes(_IN_KG, network.nodes, landfills)
     return carbon

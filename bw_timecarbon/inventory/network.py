@@ -32,6 +32,7 @@ UNCERTAINTY = np.dtype(
 UNTRIED = -1  # in a node's place in `Nodes.matches`, beside 0 and 1
 Stored = str | Profile | TimecarbonError  # a fault counts only if the demand reaches its exchange
 _NUMBERS = Recent[dict[Key, int]](room=4)
+_IDENTITIES = Recent[object](room=4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +66,17 @@ class Nodes:
 
         return _NUMBERS.get(len(self), (tuple(self.database), tuple(self.code)), numbered)
 
+    def identity(self) -> object:
+        """The same object for all recent nodes whose lists are equal. Clear `matches` after changing a list."""
+        if "identity" not in self.matches:
+            lists = self.database, self.code, self.name, self.product, self.location
+            self.matches["identity"] = _IDENTITIES.get(len(self), tuple(map(tuple, lists)), object)
+        return self.matches["identity"]
+
     def in_databases(self, names: Iterable[str]) -> Bools:
         wanted = frozenset(names)
         if wanted not in self.matches:
-            self.matches[wanted] = np.array([name in wanted for name in self.database], dtype=bool)
+            self.matches[wanted] = np.fromiter(map(wanted.__contains__, self.database), bool, len(self))
         return np.asarray(self.matches[wanted])
 
     def details(self, nodes: Sequence[int]) -> list[Mapping[str, Any]]:
@@ -82,6 +90,10 @@ class Nodes:
         if missing := [node for node in dict.fromkeys(nodes) if node not in known]:
             known.update(zip(missing, (str(one.get("unit") or "") for one in self.details(missing)), strict=True))
         return [known[node] for node in nodes]
+
+    def unit(self, node: int) -> str:
+        known: dict[int, str] = self.matches.get("units", {})
+        return known[node] if node in known else self.units([node])[0]
 
     def describe(self, node: int) -> str:
         where = ", ".join(part for part in (self.location[node], self.database[node]) if part)

@@ -3,23 +3,25 @@
 import fnmatch
 import re
 from collections.abc import Callable, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from .._arrays import Bools, Ints
+from .._recent import Recent
 from .network import UNTRIED, Nodes
 from .rules import Pattern
 from .words import Words
 
 _WITHOUT_DOCUMENTS = ("database", "code", "location", "name", "product", "words")
+_MATCHES = Recent[Any](room=10e6, size=lambda known: max(known.nbytes, 25_000))  # bytes, in at most 400 arrays
 
 
 def matching_nodes(pattern: Pattern, nodes: Nodes, among: Ints | None = None) -> Bools:
     """Whether each of these nodes matches, by default each of all. No node is tried twice."""
     if pattern not in nodes.matches:
-        nodes.matches[pattern] = np.full(len(nodes), UNTRIED, dtype=np.int8)
+        nodes.matches[pattern] = _tried_before(pattern, nodes)
     known = nodes.matches[pattern]
     asked = np.arange(len(nodes)) if among is None else among
     untried = np.unique(asked[known[asked] == UNTRIED])
@@ -27,6 +29,12 @@ def matching_nodes(pattern: Pattern, nodes: Nodes, among: Ints | None = None) ->
         found = _matching(pattern, nodes, untried.tolist())
         known[untried] = np.isin(untried, found)
     return np.asarray(known[asked] == 1)
+
+
+def _tried_before(pattern: Pattern, nodes: Nodes) -> Any:
+    """Calls on the same names fill in one array. Documents may have changed, so a pattern on those starts afresh."""
+    untried = partial(np.full, len(nodes), UNTRIED, dtype=np.int8)
+    return untried() if needs_documents(pattern) else _MATCHES.get((nodes.identity(), pattern), len(nodes), untried)
 
 
 def needs_documents(pattern: Pattern) -> bool:

@@ -38,7 +38,7 @@ class Supply:
         return np.bincount(self._network.consumer, amounts, len(self.per_product)) * self.per_product
 
     def with_upstream(self, direct: Floats, ends: Bools | None = None) -> Floats:
-        """Each column of direct amounts, with those of the supply chain. Nothing is counted behind the `ends`."""
+        """Direct amounts, or each column of them, with those of the supply chain up to its `ends`."""
         uses = self.uses if ends is None else sparse.diags((~ends).astype(float)) @ self.uses
         total, tier = direct.copy(), direct
         with np.errstate(all="ignore"):

@@ -86,6 +86,10 @@ class Emitted(NamedTuple):
 Output = Emitted | Modelled | Unrecognised | Buried | Unmatched | Made
 
 
+def _without_zeros(links: Links) -> Links:
+    return links if links.amount.all() else links[links.amount != 0]
+
+
 class Wiring:
     """The links of a demand's supply chain.
 
@@ -99,11 +103,12 @@ class Wiring:
         chosen, size = marking.chosen, len(network.nodes)
         self._used, self._folded, self._net, self._barren = net_output(network, marking)
         untimed = (chosen["timing"] | chosen["evolution"]) == 0
-
-        links = Links.joined(self._demanded(demand), self._purchases(), self._emissions(), self._buried(), self._made())
         timed = np.append(~untimed, True)
-        links = Links.joined(self._redrawn(links[links.amount != 0], dated, timed), *self._models(dated, timed))
-        links, self.node = self._with_copies(links)
+        landfill_gas = kinds.landfill_gas(network)
+
+        ends = self._emissions(landfill_gas), self._buried(landfill_gas), self._made()
+        bought = (self._redrawn(links, dated, timed) for links in (self._demanded(demand), self._purchases()))
+        links, self.node = self._with_copies([*bought, *ends, *self._models(dated, timed)])
         reached = links.reached([self.root], len(self.node))
         self.in_chain = np.zeros(size, dtype=bool)
         self.in_chain[self.node[reached & (self.node >= 0)]] = True
@@ -118,7 +123,8 @@ class Wiring:
     def _links(self, exchanges: Ints, target: Ints, amount: Floats) -> Links:
         """Links per unit of their consumers' net output. Until they are numbered, `timing` holds the vintage."""
         consumer, none = self._network.consumer[exchanges], np.zeros(len(exchanges), dtype=np.int64)
-        return Links(consumer, target, amount / np.where(self._barren, 1, self._net)[consumer], none, none, exchanges)
+        per_unit = amount / np.where(self._barren, 1, self._net)[consumer]
+        return _without_zeros(Links(consumer, target, per_unit, none, none, exchanges))
 
     def runs_per_product(self, nodes: Ints) -> Floats:
         """How often each of these activities of the supply chain runs for one unit of its net output."""
@@ -127,17 +133,17 @@ class Wiring:
     def _demanded(self, demand: Mapping[int, float]) -> Links:
         none = np.zeros(len(demand), dtype=np.int64)
         nodes, amounts = np.array(list(demand), dtype=np.int64), np.array(list(demand.values()), dtype=float)
-        return Links(none + self.root, nodes, amounts, none, none, none + DEMANDED)
+        return _without_zeros(Links(none + self.root, nodes, amounts, none, none, none + DEMANDED))
 
     def _purchases(self) -> Links:
         network = self._network
         exchanges = np.flatnonzero((network.kind != PRODUCTION) & (network.kind != BIOSPHERE) & ~self._folded)
         return self._links(exchanges, network.input[exchanges], self._used[exchanges])
 
-    def _emissions(self) -> Links:
+    def _emissions(self, landfill_gas: Bools) -> Links:
         network, marking = self._network, self._marking
         exchanges = np.flatnonzero(network.kind == BIOSPHERE)
-        is_uptake, from_landfill = kinds.uptake(network)[exchanges], kinds.landfill_gas(network)[exchanges]
+        is_uptake, from_landfill = kinds.uptake(network)[exchanges], landfill_gas[exchanges]
         timed_by = np.array([self._timed_by(mark) for mark in range(len(marking.marks))])
         columns = (
             network.input[exchanges],
@@ -159,8 +165,8 @@ class Wiring:
             return NOT_TIMED
         return BY_DEFAULT if self._marking.by_default(mark) else BY_USER
 
-    def _buried(self) -> Links:
-        network, carbon = self._network, kinds.most_buried(self._network)
+    def _buried(self, landfill_gas: Bools) -> Links:
+        network, carbon = self._network, kinds.most_buried(self._network, landfill_gas)
         exchanges = np.flatnonzero((network.kind == PRODUCTION) & (carbon[network.consumer] > 0))
         target = self._targets([Buried()] * len(exchanges))
         return self._links(exchanges, target, np.abs(network.amount[exchanges]) * carbon[network.consumer[exchanges]])
@@ -176,6 +182,8 @@ class Wiring:
         """Each is drawn from the dated backgrounds as its product is."""
         network, chosen = self._network, self._marking.chosen["model"]
         modelled = [(mark, np.flatnonzero(chosen == mark)) for mark in np.unique(chosen[chosen != 0]).tolist()]
+        if not (modelled or self._marking.added):
+            return
         has_exchanges = np.bincount(network.consumer, network.kind != PRODUCTION, len(network.nodes)) > 0
         has_model = np.zeros(len(network.nodes), dtype=bool)
         for _, exchanges in (*modelled, *self._marking.added):
@@ -183,9 +191,7 @@ class Wiring:
         for mark, exchanges in (*modelled, *self._marking.added):
             products = network.input[exchanges]
             links = self._links(exchanges, products, self._used[exchanges] * network.direction(products))
-            links = self._redrawn(
-                links[links.amount != 0], dated, timed, own_carbon=self._marking.marks[mark].key == "model"
-            )
+            links = self._redrawn(links, dated, timed, own_carbon=self._marking.marks[mark].key == "model")
             yield links[links.target < 0]  # unmatched
             links = links[links.target >= 0]
             is_bought = network.kind[links.exchange] != PRODUCTION
@@ -220,13 +226,14 @@ class Wiring:
         drawn.target[unmatched] = self._targets([Unmatched(exchange, why, own_carbon) for exchange, why in faults])
         return Links.joined(links[~crossing], drawn)
 
-    def _with_copies(self, links: Links) -> tuple[Links, Ints]:
-        from_root = (links.consumer == self.root) & (links.target >= 0)
-        demanded, copy = np.unique(links.target[from_root], return_inverse=True)
-        copied = links[np.isin(links.consumer, demanded)]
+    def _with_copies(self, parts: list[Links]) -> tuple[Links, Ints]:
+        """The first part is the demand."""
+        from_root = parts[0].target >= 0
+        demanded, copy = np.unique(parts[0].target[from_root], return_inverse=True)
+        parts[0].target[from_root] = self.root + 1 + copy
+        copied = Links.joined(*(part[np.isin(part.consumer, demanded)] for part in parts))
         copied = copied.changed(consumer=self.root + 1 + np.searchsorted(demanded, copied.consumer))
-        links.target[from_root] = self.root + 1 + copy
-        return Links.joined(links, copied), np.concatenate([np.arange(self.root), [DEMANDED], demanded])
+        return Links.joined(*parts, copied), np.concatenate([np.arange(self.root), [DEMANDED], demanded])
 
     def check_matched(self, outputs: Outputs, when: str = "") -> None:
         """Refuse outputs for which something was drawn from a year that lacks its supplier."""

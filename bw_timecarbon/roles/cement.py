@@ -95,7 +95,7 @@ class Carbonated:
         """For each product, the part of its fossil CO2 that comes from something with such a model."""
         network, holdings = self._structure.network, self._structure.holdings
         direct = holdings.supply.direct(self._marked * network.amount * holdings.fossil[network.input])
-        return holdings.supply.with_upstream(direct[:, None])[:, 0] if direct.any() else direct
+        return holdings.supply.with_upstream(direct) if direct.any() else direct
 
     @cached_property
     def _parts(self) -> set[int]:

@@ -22,25 +22,23 @@ class Holdings:
     def __init__(self, network: Network) -> None:
         self._network, self.supply = network, Supply(network)
 
-    @cached_property
-    def _gases(self) -> Floats:
-        network = self._network
-        kinds = (("CO2", "fossil"), ("CO2", "biogenic"), ("CO2", "carbonation"))
-        columns = [network.by_flow(lambda flow, kind=kind: flow[:2] == kind) * network.kg for kind in kinds]  # type: ignore[misc]
-        return self.supply.with_upstream(np.column_stack([self.supply.direct(column) for column in columns]))
+    def _emitted(self, origin: str) -> Floats:
+        """CO2 in the whole supply chain."""
+        is_of_origin = self._network.by_flow(lambda flow: (flow.gas, flow.origin) == ("CO2", origin))
+        return self.supply.with_upstream(self.supply.direct(is_of_origin * self._network.kg))
 
-    @property
+    @cached_property
     def fossil(self) -> Floats:
-        return self._gases[:, 0]
+        return self._emitted("fossil")
 
     @cached_property
     def kept(self) -> Floats:
         """Biogenic CO2 that is taken up and not released. It is negative for a waste that releases it."""
-        return -self._gases[:, 1] * self._network.direction(np.arange(len(self._gases)))
+        return -self._emitted("biogenic") * self._network.direction(np.arange(len(self._network.nodes)))
 
     @cached_property
     def carbonated(self) -> Floats:
-        return -self._gases[:, 2]
+        return -self._emitted("carbonation")
 
     @cached_property
     def cement(self) -> Floats:
@@ -52,7 +50,7 @@ class Holdings:
 
     def _upstream_of(self, kg: Floats) -> Floats:
         ends: Bools = kg > 0
-        return self.supply.with_upstream(kg[:, None], ends)[:, 0] if ends.any() else kg
+        return self.supply.with_upstream(kg, ends) if ends.any() else kg
 
     @cached_property
     def _binders(self) -> tuple[Floats, Floats]:

@@ -35,11 +35,13 @@ _BY_ISIC = {
 BY_NAME = "its name"
 _ISIC = re.compile(r"ISIC.*?: *(\d{2,4})", re.IGNORECASE)
 _ISIC_OF_TREATMENT = "382"
+_BEFORE_HEAD = re.compile(r"^(x+ |market (group )?for )", re.IGNORECASE)
+_AFTER_HEAD = re.compile(r"[{|]")
 _NAMES_KEPT = 2**15
 
 
 def unit_of(network: Network, node: int) -> str:
-    return network.nodes.units([node])[0]
+    return network.nodes.unit(node)
 
 
 def head_of(network: Network, node: int) -> str:
@@ -49,7 +51,7 @@ def head_of(network: Network, node: int) -> str:
 
 @lru_cache(maxsize=_NAMES_KEPT)
 def _head(name: str) -> str:
-    return re.split(r"[{|]", re.sub(r"^(x+ |market (group )?for )", "", name, flags=re.IGNORECASE))[0]
+    return _AFTER_HEAD.split(_BEFORE_HEAD.sub("", name))[0]
 
 
 def nature_of(network: Network, node: int) -> tuple[Nature, str]:

@@ -1,11 +1,13 @@
 """What is kept between calls never outlives an edit. Each expected inventory is worked out by hand."""
 
+import gc
 import json
 import os
 import pickle
 import shutil
 import sqlite3
 import warnings
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -145,6 +147,14 @@ def test_a_name_that_sql_changes_is_what_rules_match(read):
     rule = {"consumer": "sawmill", "type": "biosphere", "timing": "pulse(at=1)"}
     assert "matched no exchange" in check(AT_FIRST, rules=rule)
     compat.lci.db.execute_sql("UPDATE activitydataset SET name = 'sawmill' WHERE code = 'mill'")
+    assert not check({0: 1, 11: 6, 15: 8}, rules=rule)
+
+
+def test_a_rule_follows_a_change_that_only_a_document_shows(read):
+    rule = {"consumer": {"classification": "*sawing"}, "type": "biosphere", "timing": "pulse(at=1)"}
+    assert "matched no exchange" in check(AT_FIRST, rules=rule)
+    seen(rules=rule)
+    save(bd.get_activity(MILL), classifications=[("ISIC", "1610: sawing")])
     assert not check({0: 1, 11: 6, 15: 8}, rules=rule)
 
 
@@ -334,6 +344,19 @@ def test_threads_share_what_is_kept_and_leave_no_file_open(read):
         compat.lci.db.close()
         opened = {one.resolve() for one in Path("/proc/self/fd").iterdir()}
         assert not opened & {file().resolve(), compat.arrays_path("back").resolve()}
+
+
+@pytest.mark.parametrize("life", [None, 60])
+def test_a_dropped_result_frees_its_network_without_the_garbage_collector(read, life):
+    gc.disable()
+    try:
+        result = tc.calculate({HOUSE: 1}, life=life)
+        assert result._coverage.choices
+        network = weakref.ref(result._calculation.network)
+        del result
+        assert network() is None
+    finally:
+        gc.enable()
 
 
 def test_what_is_kept_is_bounded():

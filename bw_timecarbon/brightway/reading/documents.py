@@ -3,6 +3,7 @@
 import io
 import pickle
 import sqlite3
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from .. import compat
 
 _TEMPORAL_PACKAGES = ("bw_temporalis", "bw2temporalis")
 _WAIT = 120  # seconds, for another process that is writing
+_KEYS_AT_ONCE = 900  # older versions of SQLite take 999 values in a query
 
 
 class _Unpickler(pickle.Unpickler):
@@ -73,5 +75,14 @@ class Documents:
 
     def __call__(self, keys: Sequence[Key]) -> list[dict[str, Any]]:
         """The documents of these nodes. One that is gone is empty."""
-        found = self.each("SELECT data FROM activitydataset WHERE database = ? AND code = ?", keys)
-        return [document(rows[0][0]) if rows else {} for rows in found]
+        codes = defaultdict(list)
+        for database, code in keys:
+            codes[database].append(code)
+        blobs: dict[Key, bytes] = {}
+        with self.connected() as connection:
+            for database, own in codes.items():
+                for start in range(0, len(own), _KEYS_AT_ONCE):
+                    some = own[start : start + _KEYS_AT_ONCE]
+                    query = f"SELECT code, data FROM activitydataset WHERE database = ? AND {among('code', some)}"
+                    blobs |= {(database, code): blob for code, blob in connection.execute(query, [database, *some])}
+        return [document(blobs[key]) if key in blobs else {} for key in keys]

@@ -32,10 +32,11 @@ def entries_of(edges: Sequence[Edge], nodes: Nodes, exchanges: Exchanges, shares
     """
     wanted = list(_allocated(edges, nodes, shares))
     cells: dict[tuple[int, int, int], list[int]] = defaultdict(list)
-    near = np.isin(exchanges.consumer, [consumer for _, consumer, _, _ in wanted])
-    near &= np.isin(exchanges.row, [row for row, _, _, _ in wanted])
-    for entry in np.flatnonzero(near).tolist():
-        cells[int(exchanges.row[entry]), int(exchanges.consumer[entry]), _side(exchanges.edge[entry])].append(entry)
+    near = np.flatnonzero(np.isin(exchanges.consumer, [consumer for _, consumer, _, _ in wanted]))
+    near = near[np.isin(exchanges.row[near], [row for row, _, _, _ in wanted])]
+    columns = near, exchanges.row[near], exchanges.consumer[near], exchanges.edge[near]
+    for entry, row, consumer, kind in zip(*(column.tolist() for column in columns), strict=True):
+        cells[row, consumer, _side(kind)].append(entry)
     for row, consumer, edge, share in wanted:
         sides = (TECHNOSPHERE, PRODUCTION, BIOSPHERE) if edge.kind is None else (_side(edge.kind),)
         options = [entry for side in sides for entry in cells[row, consumer, side]]

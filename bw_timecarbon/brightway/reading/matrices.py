@@ -14,7 +14,7 @@ from bw2data.errors import BW2Exception
 from scipy import sparse
 from xxhash import xxh3_128_digest
 
-from ..._arrays import Bools, Floats, Ints
+from ..._arrays import Floats, Ints
 from ..._recent import Recent
 from ...errors import TimecarbonError, TimecarbonWarning, unknown
 from ...inventory.network import BIOSPHERE, PRODUCTION, TECHNOSPHERE, UNCERTAINTY, Nodes
@@ -26,6 +26,7 @@ from .documents import Documents
 
 _FILE_BACKENDS = ("singlefile", "json")  # Brightway2's, whose nodes are not in SQLite
 _FIXED_BYTES = 100_000  # counted for each file, so that the number of small ones is bounded too
+_ALL = slice(None)
 CERTAIN = 1  # stats_arrays' highest number for no distribution
 
 
@@ -207,17 +208,20 @@ def exchanges_of(parts: list[Entries], nodes: Nodes, keep: Callable[[list[int]],
     """`keep` chooses among the elementary flows in use. All that is not consumed counts as production so far."""
     flows = np.zeros(len(nodes), dtype=bool)
     for part in parts:
-        flows[part.row] |= part.biosphere
+        if part.biosphere:
+            flows[part.row] = True
     kept = np.zeros(len(nodes), dtype=bool)
     kept[list(keep(np.flatnonzero(flows).tolist()))] = True
-    columns = [_columns(part, kept[part.row] if part.biosphere else slice(None), len(nodes)) for part in parts]
+    columns = [_columns(part, np.flatnonzero(kept[part.row]) if part.biosphere else _ALL, len(nodes)) for part in parts]
     empty = (*[np.zeros(0, dtype=np.int64)] * 4, np.zeros(0, dtype=bool), np.zeros(0, dtype=UNCERTAINTY))
     row, consumer, amount, kind, uncertain, uncertainty = map(np.concatenate, zip(empty, *columns, strict=True))
     sign = np.ones(len(row))
-    return Exchanges(row, kind, row, kind, consumer, amount.astype(float), sign, np.flatnonzero(uncertain), uncertainty)
+    return Exchanges(
+        row, kind, row, kind, consumer, amount.astype(float, copy=False), sign, np.flatnonzero(uncertain), uncertainty
+    )
 
 
-def _columns(part: Entries, kept: Bools | slice, size: int) -> tuple[Any, ...]:
+def _columns(part: Entries, kept: Ints | slice, size: int) -> tuple[Any, ...]:
     row, column, consumed = part.row[kept], part.column[kept], part.consumed[kept]
     signed = _as_summed(row, column, np.where(consumed, -part.amount[kept], part.amount[kept]), size)
     kind = np.full(len(row), BIOSPHERE) if part.biosphere else np.where(consumed, TECHNOSPHERE, PRODUCTION)

@@ -1,9 +1,10 @@
 """The activities, products and flows of some databases."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
-from itertools import chain, compress
+from itertools import chain, groupby
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import bw2data as bd
@@ -33,8 +34,9 @@ class _Product(NamedTuple):
 
 
 class _Rows(NamedTuple):
-    """A block of the table. `marked` has the stored documents that may hold a key of ours."""
+    """Neighbouring rows of one database. `marked` has the stored documents that may hold a key of ours."""
 
+    database: str
     columns: list[tuple[Any, ...]]  # the ids, and then _COLUMNS
     marked: dict[Key, bytes]
     products: dict[Key, _Product | str]  # a text says why one cannot be read
@@ -57,18 +59,16 @@ _GASES = Recent[tuple[list[dict[str, Any]], dict[int, Flow]]](room=4)
 def listing(documents: Documents, databases: Sequence[str]) -> Listing:
     """Its lists are new each time, so a caller may change them."""
     functional = sorted(name for name in bd.databases if bd.databases[name].get("backend") == "functional_sqlite")
-    blocks, wanted = _TABLE(documents, functional, partial(_read, functional)), set(databases)
-
-    def column(number: int) -> Iterator[Any]:
-        return chain.from_iterable(block.columns[number] for block in blocks)
-
-    is_wanted = [name in wanted for name in column(1)]
-    row_ids, database, code, name, product, location = (list(compress(column(one), is_wanted)) for one in range(6))
+    wanted = set(databases)
+    runs = [run for run in _TABLE(documents, functional, partial(_read, functional)) if run.database in wanted]
+    row_ids, database, code, name, product, location = (
+        list(chain.from_iterable(run.columns[number] for run in runs)) for number in range(1 + len(_COLUMNS))
+    )
     nodes = Nodes(database, code, name, product, location, documents)
     ids = compat.matrix_ids(row_ids, zip(database, code, strict=True))
     unique: Any = np.where(ids < 0, ~np.arange(len(ids)), ids)
-    marked = {key: blob for block in blocks for key, blob in block.marked.items() if key[0] in wanted}
-    products = {key: found for block in blocks for key, found in block.products.items() if key[0] in wanted}
+    marked = {key: blob for run in runs for key, blob in run.marked.items()}
+    products = {key: found for run in runs for key, found in run.products.items()}
     return Listing(nodes, pd.Index(unique), _name_products(nodes, products), row_ids, marked)
 
 
@@ -80,8 +80,14 @@ def _read(functional: list[str], block: Block) -> list[_Rows]:
     marked = blobs(*holding(["carbon_"])) if b"carbon_" in block.joined("data")[0] else {}
     is_product = f"{among('database', functional)} AND instr(data, ?)"
     of_process = blobs(is_product, [*functional, b"processor"]) if functional else {}
-    columns = list(zip(*block.select(", ".join(["id", *_COLUMNS])), strict=True))
-    return [_Rows(columns, marked, {key: _product(blob) for key, blob in of_process.items()})] if columns else []
+    runs = []
+    for database, rows in groupby(block.select(", ".join(["id", *_COLUMNS])), key=itemgetter(1)):
+        columns = list(zip(*rows, strict=True))
+        keys = [(database, code) for code in columns[2]] if marked or of_process else []
+        own_marked = {key: marked[key] for key in keys if key in marked}
+        products = {key: _product(of_process[key]) for key in keys if key in of_process}
+        runs.append(_Rows(database, columns, own_marked, products))
+    return runs
 
 
 def _product(blob: bytes) -> _Product | str:

@@ -129,8 +129,8 @@ def _hashed(read: Read, header: bytes, length: int, before: _Pages | None) -> _P
 
 
 def _split(content: bytes, size: int) -> _Chunk:
-    pages = np.frombuffer(content, np.uint8).reshape(-1, size)
-    return _Chunk(np.fromiter(map(xxh3_64_intdigest, pages), np.uint64, len(pages)), pages[:, 0].copy())
+    digests = [xxh3_64_intdigest(content[start : start + size]) for start in range(0, len(content), size)]
+    return _Chunk(np.array(digests, np.uint64), np.frombuffer(content[::size], np.uint8))
 
 
 def _free_pages(read: Read, header: bytes, size: int) -> Iterator[int]:

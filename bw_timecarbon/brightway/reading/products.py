@@ -1,5 +1,7 @@
 """Which product is each process's own, by the rule that Brightway itself uses for its reference flags."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
@@ -11,10 +13,21 @@ from .matrices import Exchanges
 _NONE = -1
 
 
+class _Outputs(NamedTuple):
+    """The few exchanges that can be a process's own product. All others are plain purchases and emissions."""
+
+    row: Ints
+    consumer: Ints
+    edge: Ints
+    functional: Bools
+
+
 def with_products(exchanges: Exchanges, functional: Bools, nodes: Nodes) -> Exchanges:
     """The exchanges as the network has them: each activity stands for its own product, and makes only that."""
-    row, consumer, edge = exchanges.row, exchanges.consumer, exchanges.edge
-    declared = _declared(exchanges, functional, len(nodes))
+    chosen = np.flatnonzero((exchanges.edge == PRODUCTION) | (exchanges.edge == SUBSTITUTION) | functional)
+    outputs = _Outputs(exchanges.row[chosen], exchanges.consumer[chosen], exchanges.edge[chosen], functional[chosen])
+    row, consumer, edge, _ = outputs
+    declared = _declared(outputs, len(nodes))
     own = np.full(len(nodes), _NONE)
     own[consumer[declared]] = row[declared]
     settled = own != _NONE
@@ -27,12 +40,14 @@ def with_products(exchanges: Exchanges, functional: Bools, nodes: Nodes) -> Exch
     maker = np.arange(len(nodes))
     processes = np.flatnonzero(own != _NONE)
     maker[own[processes]] = processes
-    source = np.where(is_own, consumer, np.where(edge == BIOSPHERE, row, maker[row]))
+    source = np.where(exchanges.edge == BIOSPHERE, exchanges.row, maker[exchanges.row])
+    source[chosen[is_own]] = consumer[is_own]
     # A function that is an input, and the waste that goes to it, take the negative signs that ecoinvent gives them.
     takes_function = is_own & (edge == TECHNOSPHERE)
-    is_waste = (edge == PRODUCTION) & ~is_own & _any_in(consumer[takes_function], len(nodes))[source]
-    kind = np.select([is_own, is_waste, edge == PRODUCTION], [PRODUCTION, TECHNOSPHERE, SUBSTITUTION], edge)
-    sign = np.where(takes_function | is_waste, -1.0, 1.0)
+    is_waste = (edge == PRODUCTION) & ~is_own & _any_in(consumer[takes_function], len(nodes))[source[chosen]]
+    kind, sign = exchanges.edge.copy(), np.ones(len(source))
+    kind[chosen] = np.select([is_own, is_waste, edge == PRODUCTION], [PRODUCTION, TECHNOSPHERE, SUBSTITUTION], edge)
+    sign[chosen[takes_function | is_waste]] = -1.0
     uncertainty = exchanges.uncertainty.copy()
     uncertainty["sign"] = sign[exchanges.uncertain]
     return exchanges._replace(
@@ -41,8 +56,8 @@ def with_products(exchanges: Exchanges, functional: Bools, nodes: Nodes) -> Exch
         amount=exchanges.amount * sign,
         sign=sign,
         uncertainty=uncertainty,
-        faults=_faults(exchanges, functional, own, maker, nodes),
-        undecided=_undecided(exchanges, own, settled),
+        faults=_faults(outputs, own, maker, nodes),
+        undecided=_undecided(outputs, own, settled),
     )
 
 
@@ -50,10 +65,10 @@ def _any_in(members: Ints, size: int) -> Bools:
     return np.bincount(members, minlength=size) > 0
 
 
-def _declared(exchanges: Exchanges, functional: Bools, size: int) -> Bools:
+def _declared(outputs: _Outputs, size: int) -> Bools:
     """The functional edges of a process, or else its production. Of several products, it is the process itself."""
-    row, consumer = exchanges.row, exchanges.consumer
-    chosen = np.where(_any_in(consumer[functional], size)[consumer], functional, exchanges.edge == PRODUCTION)
+    row, consumer, edge, functional = outputs
+    chosen = np.where(_any_in(consumer[functional], size)[consumer], functional, edge == PRODUCTION)
     one_product = np.full(size, _NONE)
     one_product[consumer[chosen]] = row[chosen]
     has_several = _any_in(consumer[chosen & (row != one_product[consumer])], size)
@@ -69,23 +84,23 @@ def _give_unclaimed(own: Ints, product: Ints, process: Ints) -> None:
         own[matched >= 0] = matched[matched >= 0]
 
 
-def _undecided(exchanges: Exchanges, own: Ints, settled: Bools) -> frozenset[int]:
+def _undecided(outputs: _Outputs, own: Ints, settled: Bools) -> frozenset[int]:
     """The processes that could swap their products. No total depends on that, but what counts per unit does."""
-    open_edges = (exchanges.edge == PRODUCTION) & ~settled[exchanges.consumer]
+    open_edges = (outputs.edge == PRODUCTION) & ~settled[outputs.consumer]
     if not open_edges.any():
         return frozenset()
     maker = {product: process for process, product in enumerate(own.tolist()) if product != _NONE}
-    ends = zip(exchanges.consumer[open_edges].tolist(), exchanges.row[open_edges].tolist(), strict=True)
+    ends = zip(outputs.consumer[open_edges].tolist(), outputs.row[open_edges].tolist(), strict=True)
     processes, others = zip(*((process, maker.get(product, process)) for process, product in ends), strict=True)
     graph = sparse.csr_matrix((np.ones(len(others)), (processes, others)), shape=(len(own),) * 2)
     _, circle = csgraph.connected_components(graph, connection="strong")
     return frozenset(np.flatnonzero(np.bincount(circle)[circle] > 1).tolist())
 
 
-def _faults(exchanges: Exchanges, functional: Bools, own: Ints, maker: Ints, nodes: Nodes) -> dict[int, str]:
+def _faults(outputs: _Outputs, own: Ints, maker: Ints, nodes: Nodes) -> dict[int, str]:
     """Where the matrix is not square."""
-    offered = functional | (exchanges.edge == PRODUCTION)
-    row, consumer = exchanges.row[offered], exchanges.consumer[offered]
+    offered = outputs.functional | (outputs.edge == PRODUCTION)
+    row, consumer = outputs.row[offered], outputs.consumer[offered]
     faults = {}
     is_spare = (own[consumer] == _NONE) | (maker[own[consumer]] != consumer)
     for product, process in zip(row[is_spare].tolist(), consumer[is_spare].tolist(), strict=True):
