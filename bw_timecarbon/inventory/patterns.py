@@ -24,7 +24,9 @@ def matching_nodes(pattern: Pattern, nodes: Nodes, among: Ints | None = None) ->
         nodes.matches[pattern] = _tried_before(pattern, nodes)
     known = nodes.matches[pattern]
     asked = np.arange(len(nodes)) if among is None else among
-    untried = np.unique(asked[known[asked] == UNTRIED])
+    is_asked = np.zeros(len(nodes), dtype=bool)
+    is_asked[asked] = True
+    untried = np.flatnonzero(is_asked & (known == UNTRIED))
     if len(untried):
         found = _matching(pattern, nodes, untried.tolist())
         known[untried] = np.isin(untried, found)

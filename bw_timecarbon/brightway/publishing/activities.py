@@ -10,7 +10,8 @@ import numpy as np
 from ..._modules import ALL_MODULES, BEYOND_BOUNDARY
 from ...errors import TimecarbonError
 from ...inventory.network import Key
-from ...inventory.rows import Rows, counted, merged
+from ...inventory.rows import counted, summed
+from ...profiles.grid import Series
 from ...results.result import Result
 from ..ownership import MARKER, node_marker
 from ..reading.documents import Documents, document, holding
@@ -131,16 +132,20 @@ def _by_module_and_input(result: Result, until: float) -> dict[str, dict[str, Am
     scorer = result._scorer("gwp_minus1_plus1", 100)
     size = {title: sum(abs(scorer.score(row, series)) for row, series in rows.items()) for title, rows in parts.items()}
     largest = sorted(parts, key=lambda title: (-size[title], title))[:_MAX_INPUTS]
-    found: dict[str, dict[str, Amounts]] = {module: {} for module in ALL_MODULES if module != BEYOND_BOUNDARY}
+    by_input: dict[tuple[str, str], list[tuple[tuple[str, str], float, Series]]] = defaultdict(list)
     for title, rows in parts.items():
-        for module, tag, kg in _amounts(counted(rows, include_d=False), result.step):
-            amounts = found[module].setdefault(title if title in largest else "All other inputs", defaultdict(float))
-            amounts[tag] += kg
+        shown = title if title in largest else "All other inputs"
+        for row, series in counted(rows, include_d=False).items():
+            by_input[row.module, shown].append(((row.gas, row.origin), 1.0, series))
+    found: dict[str, dict[str, Amounts]] = {module: {} for module in ALL_MODULES if module != BEYOND_BOUNDARY}
+    for (module, shown), gases in by_input.items():
+        if amounts := dict(_tagged(summed(gases), result.step)):
+            found[module][shown] = amounts
     return {module: inputs for module, inputs in found.items() if inputs}
 
 
-def _amounts(rows: Rows, step: float) -> Iterator[tuple[str, Tag, float]]:
-    for (gas, origin, module), series in merged(rows, lambda row: row[:3]).items():
+def _tagged(gases: Mapping[tuple[str, str], Series], step: float) -> Iterator[tuple[Tag, float]]:
+    for (gas, origin), series in gases.items():
         years, amounts = np.append(series.times(step), np.inf), np.append(series.values, series.after)
         for year, kg in zip(years[amounts != 0].tolist(), amounts[amounts != 0].tolist(), strict=True):
-            yield module, Tag(gas, origin, year + 0.0), kg
+            yield Tag(gas, origin, year + 0.0), kg

@@ -1,6 +1,7 @@
 """Time-tagged elementary flows: a gas of one origin in one year."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import bw2data as bd
@@ -11,6 +12,7 @@ from ..reading.documents import Documents
 from .databases import codes_in, write_database
 
 DATABASE = "timecarbon flows"
+_written = lru_cache(maxsize=2**14)(write)  # each of a published result's inputs has much the same years
 
 
 class Tag(NamedTuple):
@@ -20,7 +22,7 @@ class Tag(NamedTuple):
 
     @property
     def code(self) -> str:
-        return f"{self.gas}|{self.origin}|{write(self.year)}"
+        return f"{self.gas}|{self.origin}|{_written(self.year)}"
 
     @classmethod
     def of(cls, code: str) -> "Tag":
