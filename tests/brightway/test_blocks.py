@@ -42,9 +42,12 @@ class Table:
         self.rows_read += len(rows)
         return rows
 
+    def scan(self, **options):
+        return self._scan(self.documents, "all", self._read, **options)
+
     def check(self):
         self.rows_read = 0
-        assert self._scan(self.documents, None, self._read) == self.run("SELECT id, data, kind FROM rows ORDER BY id")
+        assert self.scan() == self.run("SELECT id, data, kind FROM rows ORDER BY id")
 
 
 @pytest.fixture
@@ -140,6 +143,22 @@ def test_a_write_to_another_table_has_no_row_read_again(large):
     large.run("INSERT INTO others (data) VALUES (x'01')")
     large.check()
     assert large.rows_read == 0
+
+
+def test_two_scans_from_either_end_share_their_answers(make):
+    table = make()
+    table.put((number, b"x" * 60, "a") for number in range(6000))
+    read, from_the_end = table._read, []
+
+    def pausing_halfway(block):
+        if block.first > 3000 and not from_the_end:
+            table._read = read
+            from_the_end.extend(table.scan(backwards=True))
+        return read(block)
+
+    table._read = pausing_halfway
+    assert table.scan() == from_the_end == table.run("SELECT * FROM rows")
+    assert 6000 < table.rows_read < 6300
 
 
 def test_columns_that_swap_their_names(make):

@@ -48,36 +48,35 @@ def _joins_bytes(connection: sqlite3.Connection) -> bool:
     return bool(connection.execute("SELECT CAST(group_concat(x'410042') AS BLOB) = x'410042'").fetchone()[0])
 
 
-class _Pass(NamedTuple):
-    question: object
-    answers: dict[bytes, Sequence[Any]]  # by the digest of their block
-
-
 class Scan(Generic[T]):
     """An answer for each block of a table."""
 
     def __init__(self, table: str) -> None:
         self._table = table
-        self._passes = Recent[_Pass](room=1)
+        self._answers = Recent[dict[bytes, Sequence[T]]](room=1)  # by the digest of their block
 
-    def __call__(self, documents: Documents, question: object, read: Callable[[Block], Sequence[T]]) -> list[T]:
-        """The answers of `read`, in the order of the ids. `question` holds all that they depend on but the rows."""
-        before = self._passes.latest(documents.path)
-        known = before.answers if before and before.question == question else {}
-        answers: dict[bytes, Sequence[T]] = {}
-        joined: list[T] = []
+    def __call__(
+        self, documents: Documents, question: object, read: Callable[[Block], Sequence[T]], *, backwards: bool = False
+    ) -> list[T]:
+        """The answers of `read`, in the order of the ids. `question` holds all that they depend on but the rows.
+
+        Threads share each answer at once. So two halve the work, if one of them goes `backwards`.
+        """
+        known = self._answers.get(documents.path, question, dict)
+        answers: dict[Span, Sequence[T]] = {}
         with documents.connected() as connection:
             connection.execute("BEGIN")  # no writer may come between a digest and its answer
-            for first, last, digest in spans_of(connection, documents.path, self._table) or self._counted(connection):
-                answer = known[digest] if digest in known else read(Block(connection, self._table, first, last))
-                joined += answer
-                if digest:
-                    answers[digest] = answer
-        self._passes.put(documents.path, _Pass(question, answers))
-        return joined
+            spans = spans_of(connection, documents.path, self._table) or list(self._counted(connection))
+            for span in reversed(spans) if backwards else spans:
+                block = Block(connection, self._table, span.first, span.last)
+                answers[span] = known[span.digest] if span.digest in known else read(block)
+                if span.digest:
+                    known[span.digest] = answers[span]
+        self._answers.put(documents.path, {span.digest: answers[span] for span in spans if span.digest}, question)
+        return [item for span in spans for item in answers[span]]
 
     def forget(self) -> None:
-        self._passes.clear()
+        self._answers.clear()
 
     def _counted(self, connection: sqlite3.Connection) -> Iterator[Span]:
         query = f"SELECT rowid FROM {self._table} WHERE rowid >= ? ORDER BY rowid LIMIT 1 OFFSET {_ROWS}"

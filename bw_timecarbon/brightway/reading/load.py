@@ -89,6 +89,8 @@ def load(
         activities = {key: document(blob) for key, blob in listed.marked.items()}
         exchanges = exchanges_of(parts, nodes, keep)
         uncounted = Uncounted() if as_stock else uncounted_flows(parts, nodes, ids, flows, rules)
+        if not scan.done():
+            stored.telling_ids(documents, backwards=True)  # this thread takes on the other end of the table
         edges = stored.known_edges(scan.result(), written_too=written_too)
     copies = [edge for edge in edges if stored.ADDED in edge.marks]
     edges = [edge for edge in edges if stored.ADDED not in edge.marks]

@@ -51,7 +51,7 @@ _TELLING = Scan[int]("exchangedataset")
 _EDGES = Recent[dict[Any, Edge]](room=2)
 
 
-def telling_ids(documents: Documents) -> list[int]:
+def telling_ids(documents: Documents, *, backwards: bool = False) -> list[int]:
     """The few exchanges of the project that may say more than Brightway's arrays do."""
     substitutions = [name for name, kind in compat.edge_kinds().items() if kind == SUBSTITUTION]
 
@@ -67,7 +67,7 @@ def telling_ids(documents: Documents) -> list[int]:
         condition = f"{has_word} OR {among('type', types)} OR {FUNCTIONAL if has_functional else 0}"
         return [number for (number,) in block.select("id", condition, [*values, *types])]
 
-    return _TELLING(documents, substitutions, read)
+    return _TELLING(documents, substitutions, read, backwards=backwards)
 
 
 def telling_rows(documents: Documents, databases: Sequence[str], ids: Iterable[int] = ()) -> list[Any]:
