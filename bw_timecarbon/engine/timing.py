@@ -69,7 +69,7 @@ class Grid:
         if profile not in self._kernels:
             self._kernels[profile] = on_grid(profile, self.step, self.last, self._origin(profile))
         if profile.absolute:
-            series = Series(0, series.total[..., None], np.zeros_like(series.after))
+            series = series.at_node_0()
         return series.convolve(self._kernels[profile], self.last)
 
     def reach(self, profile: Profile | None) -> int:

@@ -117,7 +117,7 @@ class Part(NamedTuple):
 
     @property
     def last_change(self) -> float | None:
-        return self.source.last_change if isinstance(self.source, CarbonModel) else None
+        return _last_change(self.source) if isinstance(self.source, CarbonModel) else None
 
     def starts(self, step: float) -> Iterator[tuple[float, Profile]]:
         """`start` as amounts with a profile each."""
@@ -139,6 +139,11 @@ class Part(NamedTuple):
 @lru_cache(maxsize=2048)
 def model_flows(model: CarbonModel, year: float) -> CarbonFlows:
     return model._flows(year)
+
+
+@lru_cache(maxsize=2048)
+def _last_change(model: CarbonModel) -> float | None:
+    return model.last_change
 
 
 def scaled(series: Series, factor: float) -> Series:

@@ -208,8 +208,7 @@ class Run:
         """A model that follows the calendar is worked out for each whole year, and shared linearly between them."""
         start = self.grid.start
         for part in self.accounts.parts(output):
-            in_year_0 = Series(0, bought.total[..., None], np.zeros_like(bought.after))
-            series = (in_year_0 if part.from_year_0 else bought).convolve(part.start, self.grid.last)
+            series = (bought.at_node_0() if part.from_year_0 else bought).convolve(part.start, self.grid.last)
             if part.last_change is None:
                 yield part.flows(start), series
                 continue

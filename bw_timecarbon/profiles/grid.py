@@ -58,6 +58,10 @@ class Series:
         after = self.after + self.values[..., keep:].sum(axis=-1)
         return Series(min(self.first, last), self.values[..., :keep], after)
 
+    def at_node_0(self) -> "Series":
+        """The whole of each row, moved there."""
+        return Series(0, self.total[..., None], np.zeros_like(self.after))
+
     def window(self, first: int, stop: int) -> Floats:
         """The values from node `first` up to `stop`, with zeros where there are none."""
         values = np.zeros((*self.values.shape[:-1], stop - first))
