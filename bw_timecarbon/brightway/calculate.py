@@ -6,6 +6,7 @@ from typing import Any
 
 import bw2data as bd
 
+from .._garbage import not_collected
 from .._notation import finite
 from ..climate.parameters import Climate, find_climate
 from ..errors import TimecarbonError, TimecarbonWarning, shorten
@@ -49,7 +50,8 @@ def calculate(
     """
     settings, chosen = Settings.checked(start, step, until, backgrounds, interpolation), find_climate(climate)
     files, life = load_rules(rules), None if life is None else checked_life(life)
-    result = result_on(*read_demand(demand, files, settings), settings, files, life, parameters, chosen)
+    with not_collected():
+        result = result_on(*read_demand(demand, files, settings), settings, files, life, parameters, chosen)
     warn_of(result)
     return result
 

@@ -359,6 +359,18 @@ def test_a_dropped_result_frees_its_network_without_the_garbage_collector(read, 
         gc.enable()
 
 
+def test_the_garbage_collector_is_left_as_it_was_even_after_an_error(read):
+    with pytest.raises(tc.TimecarbonError):
+        tc.calculate({("front", "shed"): 1})
+    assert gc.isenabled()
+    gc.disable()
+    try:
+        tc.calculate({HOUSE: 1})
+        assert not gc.isenabled()
+    finally:
+        gc.enable()
+
+
 def test_what_is_kept_is_bounded():
     recent = Recent(room=5, size=len)
     for name in ("aa", "bb", "aa", "cc"):

@@ -52,6 +52,7 @@ class _Pages(NamedTuple):
     kinds: Any
     long_rows: bytes  # one digest for all that does not fit in the leaves, of whichever table
     chunks: dict[bytes, _Chunk]  # by the digest of their bytes
+    spans: dict[str, list[Span]]  # of the tables that have been asked for
 
 
 _PAGES = Recent[_Pages](room=1)
@@ -71,11 +72,13 @@ def spans_of(connection: sqlite3.Connection, path: str, table: str) -> list[Span
         stamp = status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns, header
         with _HASHING:
             pages = _PAGES.get(path, stamp, lambda: _hashed(read, header, status.st_size, _PAGES.latest(path)))
-        shared = pages.long_rows + columns.encode()
-        return [
-            Span(first, last, xxh3_128_digest(pages.digests[leaves].tobytes() + shared))
-            for first, last, leaves in _leaves_under(root, LOWEST_ID, HIGHEST_ID, pages, read)
-        ]
+        if table not in pages.spans:
+            shared = pages.long_rows + columns.encode()
+            pages.spans[table] = [
+                Span(first, last, xxh3_128_digest(pages.digests[leaves].tobytes() + shared))
+                for first, last, leaves in _leaves_under(root, LOWEST_ID, HIGHEST_ID, pages, read)
+            ]
+        return pages.spans[table]
     return None
 
 
@@ -125,7 +128,7 @@ def _hashed(read: Read, header: bytes, length: int, before: _Pages | None) -> _P
     overflows = kinds < _LOWEST_KIND
     overflows[list(_free_pages(read, header, size))] = False
     long_rows = xxh3_128_digest(np.flatnonzero(overflows).tobytes() + digests[overflows].tobytes())
-    return _Pages(size, digests, kinds, long_rows, chunks)
+    return _Pages(size, digests, kinds, long_rows, chunks, {})
 
 
 def _split(content: bytes, size: int) -> _Chunk:
