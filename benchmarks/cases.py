@@ -86,6 +86,12 @@ def more_buildings():
     bd.Database(UNTIMED[0]).write(data, searchable=False)
 
 
+def real_names():
+    import workload
+
+    workload.name_as_real()
+
+
 def without_pypardiso():
     sys.modules["pypardiso"] = None  # importing it now fails
     calculated("without pypardiso")

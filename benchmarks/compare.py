@@ -1,6 +1,6 @@
 """Prints each ratio of docs/performance.md beside its target, from one run.
 
-    python benchmarks/compare.py [--folder DIR] [--repeats 3] [--more] [--timex]
+    python benchmarks/compare.py [--folder DIR] [--repeats 3] [--more | --names] [--timex]
 
 The projects are written to the folder if it lacks them, which needs bw_temporalis. The work is done on a copy of them.
 """
@@ -81,6 +81,8 @@ def compare_project(folder, project, args):
     cases = CASES + MORE_CASES * args.more
     if args.more:
         run_case(folder, project, "more_buildings")
+    if args.names:
+        run_case(folder, project, "real_names")
     rounds = [run_case(folder, project, case) for _ in range(args.repeats) for case in cases]
     if args.timex and project == FOREGROUND:  # it ignores timing in the background
         rounds.append(run_case(folder, project, "timex"))
@@ -91,7 +93,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--folder", type=Path, help="where the projects are kept for the next run")
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--more", action="store_true", help="add life=, what-ifs, draws, months and a larger building")
+    variants = parser.add_mutually_exclusive_group()  # the what-ifs find their elements by name
+    variants.add_argument("--names", action="store_true", help="use ecoinvent's names and long comments; needs bw2io")
+    variants.add_argument(
+        "--more", action="store_true", help="add life=, what-ifs, draws, months and a larger building"
+    )
     parser.add_argument("--timex", action="store_true", help="add one run of bw_timex, which takes minutes")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:

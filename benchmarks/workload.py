@@ -10,9 +10,13 @@ In bench-foreground only the building is timed. In bench-deep, so are 300 emissi
 """
 
 import argparse
+import gzip
+import json
+from importlib.resources import files
 
 import bw2data as bd
 import numpy as np
+from bw2data.backends import ActivityDataset, sqlite3_lci_db
 from bw_temporalis import TemporalDistribution
 from measuring import ACTIVITIES, BACKGROUND, BUILDING, DEEP, METHOD, PROJECTS
 
@@ -141,6 +145,28 @@ def write(project, size, elements):
     bd.Database(BUILDING[0]).write(building(size, elements), searchable=False)
     # The method comes last, so it also tells that the project is whole.
     bd.Method(METHOD).write([((BIOSPHERE, code), gwp) for code, (*_, gwp) in GASES.items()])
+
+
+def name_as_real():
+    """Give the current project ecoinvent's names at random, from bw2io's list, and comments of up to 7 kB.
+
+    Names decide how much of a supply chain is read for its roles, and comments how large the file is.
+    """
+    listed = files("bw2io") / "data" / "lci" / "Simapro - ecoinvent 3.5 mapping.gzip"
+    names, rng = json.loads(gzip.decompress(listed.read_bytes())), np.random.default_rng(4)
+    with sqlite3_lci_db.db.atomic():
+        for row in list(ActivityDataset.select()):
+            if row.database == BACKGROUND:
+                _, product, _, name, _ = names[rng.integers(len(names))]
+                row.data |= {"name": name, "reference product": product, "comment": "x" * rng.choice([600, 1800, 7000])}
+            elif row.code.startswith("element"):
+                name = product = row.code.replace("element", rng.choice(["wall", "floor slab", "roof", "window"]))
+                row.data |= {"name": name, "reference product": product, "unit": "square meter"}
+            else:
+                continue
+            ActivityDataset.update(data=row.data, name=name, product=product).where(
+                ActivityDataset.id == row.id
+            ).execute()
 
 
 def main():
