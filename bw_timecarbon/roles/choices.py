@@ -2,8 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
+from .._arrays import Bools
 from .._modules import BEYOND_BOUNDARY, module_name
 from ..errors import TimecarbonError
 from ..inventory import texts
@@ -225,6 +229,9 @@ class Chooser:
     def _has_delay_inside(self, node: int, is_part: bool, tiers: int) -> bool:
         """Whether the user has delayed something in a part, or on the way of a waste to its treatment."""
         structure = self._structure
+        if not (is_part or self._is_near_delay[node]):
+            return False
+        structure.network.nodes.units([line.input for line in structure.lines(node)])  # in one reading
         for line in structure.lines(node):
             is_gas = line.kind == BIOSPHERE
             is_waste = not is_gas and structure.nature(line)[0] is Nature.WASTE
@@ -238,6 +245,20 @@ class Chooser:
             elif is_waste and tiers and self._is_delayed_inside(line.input, False, tiers - 1):
                 return True
         return False
+
+    @cached_property
+    def _is_near_delay(self) -> Bools:
+        """The nodes with a delay of the user's within the tiers of a treatment. It spares reading most background."""
+        network, timing = self._structure.network, self._marking.chosen["timing"]
+        timed = np.flatnonzero(timing)
+        kinds = list(zip(timing[timed].tolist(), (network.kind[timed] == BIOSPHERE).tolist(), strict=True))
+        delays = {kind for kind in set(kinds) if not self._marking.by_default(kind[0]) and self._postpones(*kind)}
+        is_delay = np.array([kind in delays for kind in kinds], dtype=bool)
+        is_near = np.zeros(len(network.nodes), dtype=bool)
+        is_near[network.consumer[timed[is_delay]]] = True
+        for _ in range(_TIERS_OF_TREATMENT):
+            is_near[network.consumer[is_near[network.input]]] = True
+        return is_near
 
     def _users_timing(self, line: Line) -> list[int]:
         marks = self._marking.chosen["timing"][list(line.exchanges)].tolist()

@@ -127,8 +127,10 @@ class Structure:
 
     def _is_built_of_materials(self, node: int) -> bool:
         """Whether the materials that it buys weigh at least half as much as its waste."""
-        if not any(is_material(self.name(supplier)) for supplier in self._suppliers(node)):
+        materials = [supplier for supplier in self._suppliers(node) if is_material(self.name(supplier))]
+        if not materials:
             return False
+        self.network.nodes.units(materials)  # in one reading
         kg = defaultdict[Nature, float](float)
         for line in self.lines(node):
             if line.kind != BIOSPHERE and line.amount > 0 and is_material(self.name(line.input)):

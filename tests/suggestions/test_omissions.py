@@ -1,8 +1,11 @@
 """What is not timed is said."""
 
+from itertools import pairwise
+
+import bw2data as bd
 import pytest
 from buildings import END, FLAT, write_building
-from inventories import buys, emits, write
+from inventories import buys, by_year, emits, exchange, write
 
 import bw_timecarbon as tc
 from bw_timecarbon.climate import CO2_PER_CARBON
@@ -42,6 +45,17 @@ def test_a_rule_that_delays_a_flow_twice():
     )
     assert warned(tc.calculate({house: 1}, tc.Rule(name="demolition", input="waste*", timing=END)), "demolition", "120")
     assert not warned(tc.calculate({house: 1}, tc.Rule(consumer="house", input="waste*", timing=END)), "twice")
+
+
+@pytest.mark.parametrize("tiers", range(4))
+def test_a_waste_that_is_delayed_on_its_way_to_treatment_is_not_delayed_again(tiers):
+    steps = [f"treatment of rubble {number}" for number in range(tiers + 1)]
+    chain = {step: [buys(following, 1)] for step, following in pairwise(steps)}
+    write(chain | {steps[-1]: [emits("co2", 5, timing="pulse(at=40)")]}, "treatments")
+    house = write({"house": [buys(("treatments", steps[0]), 2)]})
+    assert by_year(tc.calculate({house: 1}, life=60)) == {40: 10}
+    tc.set_timing(exchange(bd.get_activity(("treatments", steps[-1])), "co2"), None)
+    assert by_year(tc.calculate({house: 1}, life=60)) == {60: 10}
 
 
 def test_a_timed_alternative_beside_an_untimed_one(tmp_path):
