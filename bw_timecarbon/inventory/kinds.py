@@ -1,5 +1,7 @@
 """What an exchange or an activity is, whatever its database calls it."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from .._arrays import Bools, Floats, Ints
@@ -34,9 +36,11 @@ _MOST_CARBON = 0.5  # kg C in 1 kg of bio-based waste: that of oven-dry wood (Pi
 
 def treats_waste(network: Network, node: int) -> bool:
     """By the sign of what it makes, as in ecoinvent, or else by its name."""
-    name = network.nodes.name[node]
-    if network.production[node] < 0:
-        return True
+    return bool(network.production[node] < 0) or _is_named_as_treatment(network.nodes.name[node])
+
+
+@lru_cache(maxsize=2**15)
+def _is_named_as_treatment(name: str) -> bool:
     return (TREATMENT.found_in(name) or _WASTE_FIRST.begin(name)) and not _MADE_FROM_WASTE.found_in(name)
 
 

@@ -85,7 +85,9 @@ def _spellings(key: str, document: Mapping[str, Any]) -> list[str]:
 
 def classifications(document: Mapping[str, Any]) -> list[str]:
     """Each of a node's classes, alone and as "system: class"."""
-    given = document.get("classifications") or ()
+    given = document.get("classifications")
+    if not given:
+        return []
     pairs = given.items() if isinstance(given, Mapping) else given
     listed = [(pair,) if isinstance(pair, str) else tuple(map(str, pair)) for pair in pairs]
     return [text for pair in listed for text in (pair[-1], ": ".join(pair))]

@@ -44,12 +44,18 @@ class Line(NamedTuple):
     amount: float
 
 
+class _Material(NamedTuple):
+    family: str | None
+    kg: float  # in one unit
+
+
 class Structure:
     def __init__(self, network: Network, demand: Mapping[int, float]) -> None:
         self.network, self.demand = network, demand
         self._own_databases = {network.nodes.database[root] for root in demand}
         self._lines: dict[int, list[Line]] = {}
         self._runs: dict[int, dict[int, float]] = {}
+        self._materials: dict[int, _Material] = {}
         self._natures: dict[int, tuple[Nature, str]] = {}
 
     @cached_property
@@ -251,16 +257,21 @@ class Structure:
         return kg[Nature.WASTE] >= _OWN_END_OF_LIFE * kg[Nature.PRODUCT] > 0
 
     def family(self, line: Line) -> str | None:
-        holds_carbon = abs(self.holdings.kept[line.input]) > abs(self.holdings.fossil[line.input])
-        return family_of(self.name(line.input)) or ("wood" if holds_carbon else None)
+        return self._material(line.input).family
 
     def mass(self, line: Line) -> float:
         """Roughly, in kg. It is 0 if nothing tells it."""
-        node = line.input
-        by_volume = (self.size(node, "cubic meter") or 0.0) * _DENSITIES.get(self.family(line) or "", 0.0)
-        by_unit, by_carbon = self.size(node, "kilogram") or by_volume, abs(self.kept(node)) / CO2_IN_WOOD
-        releases_more = self.kept(node) < 0 and by_carbon > 2 * by_unit  # as a whole lot does that is entered as 1 kg
-        return line.amount * (by_carbon if releases_more or not by_unit else by_unit)
+        return line.amount * self._material(line.input).kg
+
+    def _material(self, node: int) -> _Material:
+        if node not in self._materials:
+            kept = self.kept(node)
+            family = family_of(self.name(node)) or ("wood" if abs(kept) > abs(self.holdings.fossil[node]) else None)
+            by_volume = (self.size(node, "cubic meter") or 0.0) * _DENSITIES.get(family or "", 0.0)
+            by_unit, by_carbon = self.size(node, "kilogram") or by_volume, abs(kept) / CO2_IN_WOOD
+            releases_more = kept < 0 and by_carbon > 2 * by_unit  # as a whole lot does that is entered as 1 kg
+            self._materials[node] = _Material(family, by_carbon if releases_more or not by_unit else by_unit)
+        return self._materials[node]
 
     def runs(self, part: int) -> dict[int, float]:
         """How many units of itself and of each of its parts one unit of a part holds."""
@@ -280,4 +291,4 @@ class Structure:
         for node, runs in self.runs(part).items():
             for line in self.lines(node):
                 if not self.leads_to_part(line):
-                    yield line._replace(amount=runs * line.amount)
+                    yield line if runs == 1 else line._replace(amount=runs * line.amount)
