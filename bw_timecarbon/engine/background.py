@@ -12,6 +12,7 @@ from .links import Links, distinct
 from .solver import Solver, blocks, digest_of
 
 _SOLVERS = Recent[Solver](room=2)
+_RESPONSES = Recent[Floats](room=2)
 
 
 class _Plain(NamedTuple):
@@ -46,13 +47,14 @@ class Background:
             (ends.amount, (self.position(ends.consumer), channel)), shape=(len(self.members), len(first))
         )
         self._matrix_digest = digest_of(self.members, *self._plain)
-        if previous and self._matrix_digest == previous._matrix_digest:
-            if "solver" in previous.__dict__:
-                self.solver = previous.solver
-            if self._same_questions(previous):
-                self.response: Floats = previous.response
-                return
-        self.response = self._response()
+        asked = self.entries, self.feeds.indptr, self.feeds.indices, self.feeds.data
+        self._digest = self._matrix_digest, digest_of(*asked)
+        if previous and self._matrix_digest == previous._matrix_digest and "solver" in previous.__dict__:
+            self.solver = previous.solver
+        if previous and self._digest == previous._digest:
+            self.response: Floats = previous.response
+        else:
+            self.response = _RESPONSES.get(self._digest, self.feeds.shape, self._response)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in self.__dict__.items() if name != "solver"}  # SuperLU does not pickle
@@ -90,7 +92,3 @@ class Background:
             for block in blocks(len(self.entries), len(self.members)):
                 response[block] = (self.feeds.T @ self.supply(units[:, block].toarray())).T
         return response
-
-    def _same_questions(self, other: "Background") -> bool:
-        same_entries = np.array_equal(self.entries, other.entries)
-        return same_entries and self.feeds.shape == other.feeds.shape and not (self.feeds != other.feeds).nnz

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from ..errors import readable, shorten
-from ..inventory.network import BIOSPHERE
 from ..inventory.run import Run
 from ..inventory.wiring import NOT_TIMED, Emitted
 from ..roles.cement import Carbonated, cement_in
@@ -42,20 +41,23 @@ class Coverage:
         self._run, self.reader, self.structure = run, reader, reader.structure
 
     @cached_property
-    def choices(self) -> list[Choice]:
+    def purchases(self) -> list[Choice]:
+        """What the building and its parts buy from suppliers."""
+        return self._choices(of_gases=False)
+
+    def _choices(self, *, of_gases: bool) -> list[Choice]:
         calculation = self._run.calculation
         if not self.structure.is_building:
             return []
         chooser = Chooser(self.reader, calculation.marking, self._run.parameters, _ANY_LIFE, calculation.settings.start)
-        return list(chooser.choices())
+        return [choice for choice in chooser.choices(of_gases=of_gases) if not choice.is_part]
 
     @cached_property
     def disposals(self) -> list[Choice]:
         """The waste that the building leaves at the end of its life, or of an element's."""
-        supplied = (choice for choice in self.choices if not choice.is_part and choice.line.kind != BIOSPHERE)
         return [
             choice
-            for choice in supplied
+            for choice in self.purchases
             if choice.role == "waste treatment"
             or (choice.role == "replacement" and self.structure.nature(choice.line)[0] is Nature.WASTE)
         ]
@@ -71,7 +73,7 @@ class Coverage:
 
     @cached_property
     def _later(self) -> list[Choice]:
-        return [choice for choice in self.choices if not choice.is_part and (choice.module or "A")[0] in "BC"]
+        return [choice for choice in self._choices(of_gases=True) if (choice.module or "A")[0] in "BC"]
 
     @property
     def uptake(self) -> Share:
@@ -111,7 +113,7 @@ class Coverage:
         carbonated = Carbonated(structure, self._run.calculation.marking)
         cement = [
             (choice, (found.kg or 0.0) * choice.line.amount, carbonated(choice.line))
-            for choice in self.choices
+            for choice in self.purchases
             if (found := cement_in(structure, choice))
         ]
         return {"disposal": _by_input(waste), "cement": _by_input(cement)}

@@ -44,7 +44,7 @@ def early_disposal(coverage: Coverage) -> Iterator[str]:
 
 def no_end_of_life(run: Run, coverage: Coverage, balance: Balance) -> Iterator[str]:
     structure = coverage.structure
-    products = [choice for choice in coverage.choices if choice.role == "product" and not choice.is_part]
+    products = [choice for choice in coverage.purchases if choice.role == "product"]
     if not any(is_material(structure.name(choice.line.input)) for choice in products) or coverage.disposals:
         return
     if not (any(row.module.startswith("C") for row in run.rows) or balance.stored or balance.handed_on):

@@ -79,13 +79,15 @@ class Chooser:
         self._delays: dict[int, float] = {}
         self._delayed_inside: dict[tuple[int, bool, int], bool] = {}
 
-    def choices(self) -> Iterator[Choice]:
+    def choices(self, *, of_gases: bool = True) -> Iterator[Choice]:
         structure = self._structure
         places = {root: [self._start(root)] for root in structure.demand}
         runs = {root: abs(amount) for root, amount in structure.demand.items()}
         for part in structure.parts:
             place = _merged(places[part])
             for line in structure.lines(part):
+                if line.kind == BIOSPHERE and not of_gases:
+                    continue
                 choice, onward = self._choose(line, place, runs[part])
                 if choice.is_part:
                     places.setdefault(line.input, []).append(onward)

@@ -148,17 +148,18 @@ def test_a_write_to_another_table_has_no_row_read_again(large):
 def test_two_scans_from_either_end_share_their_answers(make):
     table = make()
     table.put((number, b"x" * 60, "a") for number in range(6000))
-    read, from_the_end = table._read, []
+    read, from_the_end, read_by_both = table._read, [], []
 
     def pausing_halfway(block):
         if block.first > 3000 and not from_the_end:
             table._read = read
             from_the_end.extend(table.scan(backwards=True))
+            read_by_both.extend(block.select("id"))
         return read(block)
 
     table._read = pausing_halfway
     assert table.scan() == from_the_end == table.run("SELECT * FROM rows")
-    assert 6000 < table.rows_read < 6300
+    assert table.rows_read == 6000 + len(read_by_both)
 
 
 def test_columns_that_swap_their_names(make):

@@ -351,7 +351,7 @@ def test_a_dropped_result_frees_its_network_without_the_garbage_collector(read, 
     gc.disable()
     try:
         result = tc.calculate({HOUSE: 1}, life=life)
-        assert result._coverage.choices
+        assert result._coverage.structure.parts
         network = weakref.ref(result._calculation.network)
         del result
         assert network() is None

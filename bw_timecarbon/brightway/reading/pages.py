@@ -26,7 +26,7 @@ _BRANCH, _LEAF = 5, 13  # the first byte of a table's pages
 # of the next one, and so with less, in a file of fewer pages than this.
 _LOWEST_KIND, _MOST_PAGES = 2, 2**25
 _CHUNK = 2**21  # bytes that are read at once
-_LEAVES = 32  # in one span
+_LEAVES = 64  # in one span
 
 Read = Callable[[int, int], bytes]  # so many bytes, from this offset
 
