@@ -1,7 +1,7 @@
 """Which rows of an SQLite table may have changed, told from the pages of its file.
 
 Brightway's `modified` dates cannot tell that, since SQL and bulk updates pass them by, and hashing the rows through SQL
-takes five times as long. No value is read here: the pages only say which rows to ask SQLite for again.
+takes ten times as long. No value is read here: the pages only say which rows to ask SQLite for again.
 Their layout is that of sqlite.org/fileformat.html, which has been stable since 2004.
 """
 
