@@ -15,6 +15,13 @@ _PATIENCE = 120  # seconds
 _PAUSE = 20  # ms, in place of the time for which the plugin waits for a typist
 
 
+def _note_fault(kind, error, trace):
+    """Activity Browser themes its own charts from a timer, which may fire just after their page has been closed."""
+    functions = [frame.name for frame in traceback.extract_tb(trace)]
+    if functions != ["_lock_web_theme"] or "already deleted" not in str(error):
+        FAULTS.append("".join(traceback.format_exception(kind, error, trace)))
+
+
 def environment(folder):
     """Keeps Activity Browser's settings, logs and projects inside the folder."""
     homes = {f"XDG_{kind}_HOME": kind.lower() for kind in ("DATA", "CONFIG", "CACHE", "STATE")}
@@ -48,7 +55,7 @@ def run(script):
 
     ABApplication()
     QtGui.QDesktopServices.openUrl = lambda url: True  # no web browser
-    sys.excepthook = lambda *fault: FAULTS.append("".join(traceback.format_exception(*fault)))
+    sys.excepthook = _note_fault
     QtCore.qInstallMessageHandler(lambda _kind, _where, text: "thread" in text and FAULTS.append(text))
     started = time.monotonic()
 
