@@ -1,4 +1,7 @@
-"""What is kept from one call to the next. It is shared between results and threads, so nobody may change it."""
+"""What is kept from one call to the next.
+
+It is shared between results and threads. So an answer may be added to it, but none that it holds may be changed.
+"""
 
 import threading
 from collections.abc import Callable, Hashable

@@ -94,13 +94,6 @@ class Shapes:
         values = np.bincount(nodes - low, self.values.data[filled]).astype(float)
         return Series(self.first + low, values, np.asarray(self.after[number]))
 
-    def chosen(self, numbers: Ints) -> Series:
-        """These rows. For a few of them it is far quicker than a sparse product."""
-        rows = [self.row(number) for number in numbers.tolist()]
-        first, stop = min(row.first for row in rows), max(row.stop for row in rows)
-        check_size(stop - first, len(rows))
-        return Series(first, np.array([row.window(first, stop) for row in rows]), self.after[numbers])
-
     def dense(self, mixing: Floats | None = None) -> Series:
         """All the rows, or one mix of them for each column of `mixing`."""
         nodes = self.values.indices

@@ -114,7 +114,7 @@ class Propagation:
         for alike in groups(walked.module[terms], walked.target[terms]):
             own = terms[alike]
             used, index = np.unique(walked.shape[own], return_inverse=True)
-            series = shapes.chosen(used)
+            series = _stacked([shapes.row(shape) for shape in used.tolist()])
             worth[alike] = value(int(walked.module[own[0]]), ~int(walked.target[own[0]]), series)[index]
         entries = worth * walked.amount[terms], (walked.consumer[terms], ~walked.target[terms])
         return result + sparse.csr_matrix(entries, shape=(system.size, outputs))

@@ -253,9 +253,13 @@ class Chooser:
         """The nodes with a delay of the user's within the tiers of a treatment. It spares reading most background."""
         network, timing = self._structure.network, self._marking.chosen["timing"]
         timed = np.flatnonzero(timing)
-        kinds = list(zip(timing[timed].tolist(), (network.kind[timed] == BIOSPHERE).tolist(), strict=True))
-        delays = {kind for kind in set(kinds) if not self._marking.by_default(kind[0]) and self._postpones(*kind)}
-        is_delay = np.array([kind in delays for kind in kinds], dtype=bool)
+        uses = list(zip(timing[timed].tolist(), (network.kind[timed] == BIOSPHERE).tolist(), strict=True))
+        delays = {
+            (mark, is_gas)
+            for mark, is_gas in set(uses)
+            if not self._marking.by_default(mark) and self._postpones(mark, is_gas)
+        }
+        is_delay = np.array([use in delays for use in uses], dtype=bool)
         is_near = np.zeros(len(network.nodes), dtype=bool)
         is_near[network.consumer[timed[is_delay]]] = True
         for _ in range(_TIERS_OF_TREATMENT):

@@ -68,7 +68,7 @@ def nature_of(network: Network, node: int) -> tuple[Nature, str]:
     if size_in(unit, "megajoule"):
         return Nature.MACHINE if _works_on_site(name) else Nature.ENERGY, "its unit"
     isic = [found[1] for text in classifications(network.nodes.details([node])[0]) if (found := _ISIC.match(text))]
-    for code, nature in _BY_ISIC.items() if isic else ():
+    for code, nature in _BY_ISIC.items():
         if any(one.startswith(code) for one in isic):
             return nature, "its classification"
     if treats_waste(network, node) or waste is Nature.WASTEWATER:

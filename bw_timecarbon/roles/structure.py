@@ -291,4 +291,4 @@ class Structure:
         for node, runs in self.runs(part).items():
             for line in self.lines(node):
                 if not self.leads_to_part(line):
-                    yield line if runs == 1 else line._replace(amount=runs * line.amount)
+                    yield line._replace(amount=runs * line.amount)
